@@ -92,6 +92,10 @@ def test_the_escaping_fraction(R0, expected):
     assert np.exp(-R0) < solved < 1 / R0
 
 
+def test_the_chance_that_every_contact_misses():
+    assert sp.limit((1 - 1 / N) ** (N * a), N, sp.oo) == sp.exp(-a)
+
+
 def test_large_r0_and_the_overshoot():
     assert escaping(10) == pytest.approx(np.exp(-10), rel=1e-3)
     assert round(1 / escaping(10), -3) == 22000
@@ -158,6 +162,7 @@ def test_malaria():
     assert generation == F * V.inv() == sp.Matrix([[0, m * a / mu], [a / nu, 0]])
     number = sp.sqrt(m * a**2 / (mu * nu))
     assert set(generation.eigenvals()) == {number, -number}
+    assert number**2 == (m * a / nu) * (a / mu)
     assert sp.solve(jacobian.det(), m) == [mu * nu / a**2]
     assert number.subs(a, a / 2) == number.subs(m, m / 4)
 
