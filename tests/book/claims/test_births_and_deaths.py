@@ -55,6 +55,14 @@ def test_arrivals_are_poisson_at_every_time():
     assert 1 / spreads == pytest.approx([0.32, 0.08], abs=0.005)
 
 
+def test_the_poisson_process_with_a_varying_rate():
+    G = sp.exp(sp.integrate(a * sp.exp(b * t), (t, 0, t)) * (z - 1))
+    assert is_zero(G.diff(t) - (z - 1) * a * sp.exp(b * t) * G)
+    mean, pairs = G.diff(z).subs(z, 1), G.diff(z, 2).subs(z, 1)
+    assert is_zero(mean - a / b * (sp.exp(b * t) - 1))
+    assert is_zero(pairs - mean**2)
+
+
 def test_births_and_deaths_add_in_the_variance():
     assert is_zero(drift(n**2, b, d) - (2 * n * (b - d) + b + d))
     m, V = n0 * GROWTH, n0 * (b + d) / r * GROWTH * (GROWTH - 1)
@@ -64,6 +72,7 @@ def test_births_and_deaths_add_in_the_variance():
 
 def test_the_generating_function_of_a_family():
     assert is_zero(drift(z**n, b * n, d * n) - (z - 1) * (b * z - d) * (z**n).diff(z))
+    assert is_zero((1 / (z - 1) - b / (b * z - d)) * (z - 1) * (b * z - d) - r)
     u = (z - 1) / (b * z - d) * GROWTH
     G = (1 - d * u) / (1 - b * u)
     assert is_zero(u.diff(t) - (z - 1) * (b * z - d) * u.diff(z))
@@ -109,6 +118,7 @@ def test_proteins_come_in_bursts():
     powers = [M**2, M * P, P**2, M, P]
     means = dict(zip(powers, sp.symbols("mm mp pp m p"), strict=True))
     rates = [sum(w * (h.subs({M: M + i, P: P + j}) - h) for w, i, j in events) for h in powers]
+    assert is_zero(rates[1] - (a * P + k * M**2 - (d + g) * M * P))
     steady = sp.solve(
         [rate.expand().subs(list(means.items())) for rate in rates], [*means.values()]
     )
@@ -142,6 +152,14 @@ def test_how_many_to_release():
 
 def test_a_fair_game():
     assert is_zero(sp.limit(GONE, d, b) - b * t / (1 + b * t))
+
+
+@pytest.mark.parametrize("size", [1, 2, 5])
+def test_arriving_in_flocks(size):
+    flocks = mb.Reactions([f"0 -> {size} N : 8", "N -> 0 : 1"])
+    survey = flocks.master_equation({"N": 0}, [0, 20], {"N": 170})
+    mean, variance = survey.mean("N")[-1], survey.variance("N")[-1]
+    assert (mean, variance / mean) == pytest.approx((8 * size, (size + 1) / 2), rel=1e-5)
 
 
 def test_half_of_the_outbreaks_fizzle():
