@@ -15,6 +15,11 @@ def test_the_worked_matrix():
     assert (sp.exp(3 * t) * w).diff(t) == A * sp.exp(3 * t) * w
 
 
+def test_the_null_space():
+    A = sp.Matrix([[1, -1], [-1, 1]])
+    assert (A.rank(), A.nullspace()) == (1, [sp.Matrix([1, 1])])
+
+
 def test_the_exercises():
     assert 5 * 1.3**20 < 1000 < 5 * 1.3**21
     assert 5 * 1.3**20.185 < 1000 < 5 * 1.3**20.195
