@@ -81,6 +81,9 @@ def test_the_fixed_points_and_their_eigenvalues():
     assert vanishes(free.diagonal() - sp.Matrix([[-mu, (nu + mu) * (R0 - 1)]]))
     endemic = jacobian.subs(ENDEMIC)
     assert vanishes(endemic - sp.Matrix([[-mu * R0, -(nu + mu)], [mu * (R0 - 1), 0]]))
+    gap = mu**2 * R0**2 - 4 * mu * (nu + mu) * (R0 - 1)
+    assert vanishes(endemic.trace() ** 2 - 4 * endemic.det() - gap)
+    assert vanishes((BETA * S * I).subs(ENDEMIC) - mu * N * (1 - 1 / R0))
     root = -mu * R0 / 2 + sp.sqrt(mu**2 * (R0 - 2) ** 2 - 4 * mu * nu * (R0 - 1)) / 2
     assert vanishes(sp.expand(root**2 - endemic.trace() * root + endemic.det()))
 
@@ -183,6 +186,14 @@ def test_fighting_only_postpones_the_end():
     assert max(usual[-1], armed[-1]) < 1e-6
     assert (armed > 500).sum() > 2 * (usual > 500).sum()
     assert survivors([0, 200], zeta=0)[-1] == pytest.approx(997)
+
+
+def test_the_corpses_are_bounded_by_the_zombies():
+    times = np.linspace(0, 60, 601)
+    run = mb.models.zombies(alpha=0.003, zeta=0.1).solve({"S": 999, "Z": 1, "R": 0}, t=times)
+    risen, felled = (np.trapezoid(x, times) for x in (0.1 * run["R"], 0.003 * run["S"] * run["Z"]))
+    assert risen == pytest.approx(felled - run["R"][-1], rel=1e-4)
+    assert risen < 0.003 * 1000 * np.trapezoid(run["Z"], times)
 
 
 def test_exercise_vaccination_at_birth():
