@@ -239,3 +239,10 @@ def test_exercise_gene():
     steepness = brentq(lambda m: rightmost(decay, m * decay / 2, 30).real, 2, 10)
     assert (round(steepness, 1), round(30 * decay, 2)) == (4.4, 1.04)
     assert 2 * np.pi / rightmost(decay, steepness * decay / 2, 30).imag == pytest.approx(90, abs=3)
+
+
+def test_the_slope_of_the_marrows_hump():
+    cells, rate, power = sp.symbols("cells rate power", positive=True)
+    slope = (rate * cells / (1 + cells**power)).diff(cells).subs(cells, 1)
+    assert sp.expand(slope + rate * (power - 2) / 4) == 0
+    assert slope.subs({rate: sp.Rational(1, 5), power: 10}) == -sp.Rational(2, 5)

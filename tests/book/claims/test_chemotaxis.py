@@ -91,6 +91,8 @@ def test_the_shape_of_a_clump():
     n = M / (2 * width) / sp.cosh(x / width) ** 2
     assert vanishes(sp.log(n).diff(x, 2) + chi * alpha / (D * Dc) * n)
     assert vanishes((M / 2 * sp.tanh(x / width)).diff(x) - n)
+    assert vanishes(sp.tanh(x).diff(x) - 1 / sp.cosh(x) ** 2)
+    assert sp.tanh(sp.oo) - sp.tanh(-sp.oo) == 2
     misses = []
     for cells in (40, 80):
         start = {"n": f"{cells}*exp(-x^2)/sqrt(pi)", "c": 0}

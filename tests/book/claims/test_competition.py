@@ -89,6 +89,11 @@ def test_coexistence_is_at_68_and_45_per_cent_and_ends_in_a_transcritical_bifurc
     assert (point.kind, point.value) == ("transcritical", pytest.approx(1))
 
 
+def test_where_the_sloping_nullclines_meet_the_axes():
+    assert sp.solve((RATES[0] / u).subs(u, 0), v) == [1 / a]
+    assert sp.solve((RATES[1] / v).subs(v, 0), u) == [1 / b]
+
+
 def test_the_lyapunov_function_falls():
     V = b * (u**2 / 2 - u) + a * (v**2 / 2 - v) + a * b * u * v
     assert vanishes(along(V) + b * u * (1 - u - a * v) ** 2 + a * c * v * (1 - v - b * u) ** 2)
@@ -109,6 +114,7 @@ def test_speed_changes_the_winner_of_both_orbits():
 
 
 def test_exclusion_in_one_niche():
+    assert vanishes(((1 - v - b * u) - b * (1 - u - a * v)).subs(a, 1 / b) - (1 - b))
     assert vanishes(along(sp.log(v) / c - b * sp.log(u)).subs(a, 1 / b) - (1 - b))
 
 
@@ -169,6 +175,7 @@ def test_the_flask_is_one_niche():
         return [(R - 0.5) * x, (0.8 * R - 0.5) * y, 0.5 * (2 - R) - (x + 0.8 * y) * R]
 
     assert follow(flask, (0.01, 1, 2), 200).y[:, -1] == pytest.approx([1.5, 0, 0.5], abs=1e-4)
+    assert flask(0, 1, 0.625)[1] == pytest.approx(0)
 
 
 def test_saturating_help_is_stable():
@@ -176,10 +183,22 @@ def test_saturating_help_is_stable():
     level = (a + sp.sqrt(a**2 + 4)) / 2
     assert vanishes(kind.subs({u: level, v: level}))
     assert level.subs(a, 2).expand() == 1 + sp.sqrt(2)
+    assert vanishes(kind.jacobian([u, v])[0, 1].subs(v, u) - a * u / (1 + u) ** 2)
     for sign in (1, -1):
         vector, value = sp.Matrix([1, -sign]), -u * (1 + sign * a / (1 + u) ** 2)
         error = kind.jacobian([u, v]).subs(v, u) * vector - value * vector
         assert vanishes(error.subs(a, u - 1 / u))
+
+
+def test_the_eigenvectors_of_three_rivals():
+    state = sp.symbols("u1:4")
+    ring = [state[i] * (1 - state[i] - a * state[i - 2] - b * state[i - 1]) for i in range(3)]
+    level, harm = 1 / (1 + a + b), sp.Matrix([[1, a, b], [b, 1, a], [a, b, 1]])
+    there = sp.Matrix(ring).jacobian(state).subs(dict.fromkeys(state, level))
+    assert vanishes(there + level * harm)
+    for z in sp.roots(sp.Symbol("z") ** 3 - 1):
+        vector = sp.Matrix([1, z, z**2])
+        assert (harm * vector - (1 + a * z + b * z**2) * vector).expand().is_zero_matrix
 
 
 def test_three_rivals_take_ever_longer_turns():

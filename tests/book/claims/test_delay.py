@@ -58,6 +58,7 @@ def test_the_values_at_ten_and_twenty():
 def test_the_buttons_show_three_kinds_of_behaviour():
     assert (np.diff(by_steps(0.3, delays=40)) > 0).all()
     assert 1 < by_steps(0.5, delays=40).max() < 1.03
+    assert 1.05 < by_steps(0.7, delays=40).max() < 1.1  # small, but large enough to see
     for product in (1, 1.5):
         assert len(find_peaks(by_steps(product)[: 40 * PER_DELAY], height=1.001)[0]) > 3
         assert by_steps(product)[-1] == pytest.approx(1, abs=1e-4)

@@ -102,6 +102,16 @@ def test_the_point_release():
     assert [bell.sum(), bell @ places**2] == pytest.approx([5, 5 * 2 * 2 * 3])
 
 
+def test_the_two_sides_of_the_similarity_equation():
+    xi = sp.Symbol("xi")
+    shape = sp.cos(xi) + xi**3  # any shape will do
+    u = N / sp.sqrt(D * t) * shape.subs(xi, x / sp.sqrt(D * t))
+    factor = N / (t * sp.sqrt(D * t))
+    left, right = (side.subs(x, xi * sp.sqrt(D * t)) for side in (u.diff(t), D * u.diff(x, 2)))
+    assert vanishes(left + factor * (shape + xi * shape.diff(xi)) / 2)
+    assert vanishes(right - factor * shape.diff(xi, 2))
+
+
 def test_any_start_is_a_row_of_point_releases():
     run = mb.models.diffusion().solve({"u": "max(0, 1 - x^2)"}, t=(0, 1), cells=400)
     for cell in (200, 230, 260):
@@ -213,3 +223,14 @@ def test_exercise_just_big_enough():
     assert fenced.turing_threshold("L", (1, 4), {"u": 0}, finite=True).value == pytest.approx(
         np.pi / 2
     )
+
+
+def test_a_fence_is_a_mirror():
+    fenced = mb.ReactionDiffusion(
+        {"u": "u*(1 - u)"},
+        diffusion={"u": 1},
+        domain=(0, 2),
+        boundary={"left": "no-flux", "right": {"u": 0}},
+    )
+    peak = fenced.solve({"u": "0.2*sin(pi*x/2)"}, t=(0, 50)).final["u"].max()
+    assert peak == pytest.approx(steady_peak(4), abs=2e-4)

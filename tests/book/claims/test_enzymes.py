@@ -135,6 +135,7 @@ def test_very_fast_binding():
     limit = odeint(lambda S, _: -0.01 * S / (1 + S) / (1 + 0.01 / (1 + S) ** 2), free, [0, 100])
     assert run.final["S"] == pytest.approx(limit[-1, 0], rel=1e-5)
     assert run.final["S"] == pytest.approx(outer(100, 0.01, 1), abs=0.003)
+    assert round(outer(100, 0.01, 1) - limit[-1, 0], 3) == 0.002
     # RK45 is stable for steps up to 3.3 over the fast rate, k1 (S + K).
     assert 2e8 < 100 * 1e7 * (1 + run["S"].min()) / 3.3 < 1e9
 

@@ -142,6 +142,7 @@ def test_the_presets_of_the_kicked_cell(size, gaps, count):
 
 def test_the_threshold_tends_to_the_middle_branch():
     _, middle, right = np.sort(np.roots([1 / 3, 0, -1, -fixed(0)[1]]))
+    assert round(middle, 3) == 0.617
     assert round(right - middle, 3) == 0.722
     assert [spikes(kicked(size, [1], 1e-4)) for size in (0.721, 0.723)] == [0, 1]
 
@@ -222,6 +223,9 @@ def test_exercise_block():
     mirrored = RATES.subs({u: -u, v: 2 * a / b - v, z: 2 * a / b - z}, simultaneous=True)
     assert sp.expand(mirrored + RATES).is_zero_matrix
     assert round(float(INPUT.subs({u: -(0.95**0.5), a: 0.8, b: 1})), 4) == 1.1086
+    found = mb.models.fitzhugh_nagumo().continuation("V0", (0, 1.4), BOX | {"v": (-1.1, 2.7)})
+    expected = [0.8 + sign * 0.95**1.5 / 3 for sign in (-1, 1)]
+    assert [point.value for point in found.points] == pytest.approx(expected)
     assert [spikes(follow([-2, 1.6], 40, V0=V0)[0, -2000:]) > 0 for V0 in (1.1146, 1.1148)] == [
         1,
         0,

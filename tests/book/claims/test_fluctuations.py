@@ -37,6 +37,7 @@ def test_constant_drift_and_diffusion():
 def test_the_steady_state_of_arrivals_and_its_figure():
     p = (a / d + x) ** (4 * a / d - 1) * sp.exp(-2 * x)
     assert is_zero(((a - d * x) * p - ((a + d * x) * p).diff(x) / 2) / p)
+    assert is_zero((a - d * x) / (a + d * x) - 2 * (a / d) / (a / d + x) + 1)
     n = np.arange(36.0)
     drawn, exact = stats.gamma.pdf(n, 40, loc=-10, scale=0.5), stats.poisson.pmf(n, 10)
     assert np.ptp(np.log(drawn) - 39 * np.log(10 + n) + 2 * n) < 1e-10
@@ -70,6 +71,7 @@ def test_the_gene():
     M, P = a / d, a * k / (d * g)
     C = lyapunov(sp.Matrix([[-d, 0], [k, -g]]), sp.diag(2 * a, 2 * g * P))
     assert is_zero(C[1, 1] / P**2 - 1 / P - g / (M * (d + g)))
+    assert is_zero(C[1, 1].subs({k: 20 / a, d: 1, g: sp.Rational(1, 5)}) - 100 - 5000 / (3 * a))
     for made, translated, spread in [(2, 10, 31), (20, 1, 14)]:
         noise = mb.models.gene_expression(a=made, k=translated).steady_noise({"M": 1, "P": 1})
         assert noise.mean("P") == pytest.approx(100)
@@ -105,6 +107,8 @@ def test_quasi_cycles():
     )
     assert np.sqrt(7.4 / np.array([200, 5000])) / 0.8 == pytest.approx([0.24, 0.048], rel=0.005)
     H = (sp.I * w * sp.eye(2) - J).inv()
+    row = sp.Matrix([[4, 1 + 5 * sp.I * w]]) / (4 - 5 * w**2 + sp.I * w)
+    assert (H[1, :] - row).applyfunc(sp.simplify).is_zero_matrix
     printed = sp.nsimplify((1.6 * w**2 + 1.088) / ((w**2 - 0.8) ** 2 + 0.04 * w**2), rational=True)
     assert sp.cancel(sp.together((H * noise * H.H)[1, 1] - printed)) == 0
 

@@ -57,6 +57,15 @@ def test_breathing(k, kind):
     assert len(np.unique(edge.values, axis=1).T) == 6
 
 
+def test_the_departures_obey_the_same_map_and_stay_in_view():
+    lungs = mb.Map({"C": "C - V + m", "V": "k*C"}, {"k": 1.04, "m": 3})
+    rest = np.array([[3 / 1.04], [3]])
+    whole = lungs.iterate({"C": 3 / 1.04 + 1, "V": 3}, 30).values
+    extra = mb.Map({"c": "c - v", "v": "1.04*c"}).iterate({"c": 1, "v": 0}, 30).values
+    np.testing.assert_allclose(extra, whole - rest, atol=1e-12)
+    assert 1.5 < abs(extra).max() < 2.2
+
+
 def test_the_jury_conditions():
     matrices = np.random.default_rng(0).normal(size=(2000, 2, 2))
     trace, det = np.trace(matrices, axis1=1, axis2=2), np.linalg.det(matrices)
@@ -103,6 +112,8 @@ def test_nicholson_and_bailey():
 def test_unequal_risk():
     exposure = stats.gamma(0.7, scale=1.3 / 0.7)
     assert exposure.expect(lambda x: np.exp(-x)) == pytest.approx((1 + 1.3 / 0.7) ** -0.7)
+    z = np.array([0.5, 1, 4])
+    assert np.ptp(exposure.pdf(z) / (z ** (0.7 - 1) * np.exp(-0.7 * z / 1.3))) < 1e-12
     assert exposure.std() / exposure.mean() == pytest.approx(0.7**-0.5)
     assert mb.models.clumped_parasitoids(k=0.5).fixed_points(BOX)[0].state["H"] == pytest.approx(60)
 

@@ -97,17 +97,24 @@ def test_the_nonlinear_model_has_the_given_community_matrix():
     assert rates.jacobian(N).subs(dict.fromkeys(N, 1)) == J
 
 
-@pytest.mark.parametrize(("strength", "survivors"), [(0.36, 6), (0.4, 6), (0.6, 3)])
+@pytest.mark.parametrize(("strength", "survivors"), [(0.3, 6), (0.36, 6), (0.4, 6), (0.6, 3)])
 def test_the_pond_sheds_species(strength, survivors):
     B = mb.community_matrix(6, strength=1, damping=0, seed=16).round(4)
     assert round(1 / rightmost(B), 2) == 0.42
     J = strength * B - np.eye(6)
-    start = np.log([0.7, 1, 1, 1, 1, 1])
+    start = np.log([1, 1, 1, 1, 1, 0.7])
     run = solve_ivp(lambda _, z: J @ np.expm1(z), (0, 1000), start, "LSODA", rtol=1e-9, atol=1e-9)
     end = np.exp(run.y[:, -1])
     assert (end > 1e-6).sum() == survivors
     assert (end == pytest.approx(1)) == (survivors == 6)
     assert rightmost(np.diag(J @ (end - 1)) + end[:, None] * J) < 0
+
+
+def test_the_pond_is_visibly_slower_near_the_edge():
+    B = mb.community_matrix(6, strength=1, damping=0, seed=16)
+    moderate, near = (expm(10 * (s * B - np.eye(6))) @ [0, 0, 0, 0, 0, -0.3] for s in (0.3, 0.4))
+    assert np.abs(moderate).max() < 0.01
+    assert np.abs(near).max() > 0.05
 
 
 @pytest.mark.parametrize("sign", [-1, 1])

@@ -8,14 +8,14 @@ from scipy.signal import find_peaks
 
 import mathbio as mb
 
-x, y, u, v, a, b, c, d, e, h, K, R = sp.symbols("x y u v a b c d e h K R", positive=True)
+x, y, u, v, a, b, c, d, m, h, K, R = sp.symbols("x y u v a b c d m h K R", positive=True)
 alpha, mu1, mu2 = sp.symbols("alpha mu1 mu2", positive=True)
 RATES = sp.Matrix([a * x * (1 - x / K) - b * x * y, d * x * y - c * y])
 BALANCE = {x: c / d, y: a / b * (1 - c / (d * K))}
 BOTH = sp.Matrix([u * (1 - v - mu1 * u), alpha * v * (u - 1 - mu2 * v)])
 US, VS = (1 + mu2) / (1 + mu1 * mu2), (1 - mu1) / (1 + mu1 * mu2)
 BOWL = alpha * (u - US - US * sp.log(u / US)) + v - VS - VS * sp.log(v / VS)
-BOX = {"x": (0, 2200), "y": (0, 200)}
+BOX = {"x": (0, 2200), "y": (0, 225)}
 
 
 def vanishes(expression):
@@ -99,8 +99,21 @@ def test_the_node_becomes_a_spiral():
     assert border == pytest.approx(574.166, abs=5e-4)
     assert np.isreal(eigenvalues(border - 1e-4)).all()
     assert np.iscomplex(eigenvalues(border + 1e-4)).all()
-    assert np.iscomplex(eigenvalues(800, a=0.1599)).all()
-    assert np.isreal(eigenvalues(800, a=0.1601)).all()
+    assert np.iscomplex(eigenvalues(1000, a=0.2999)).all()
+    assert np.isreal(eigenvalues(1000, a=0.3001)).all()
+
+
+def test_faster_breeders_boom_higher_and_dip_less():
+    runs = [follow((300, 10), np.arange(1000), a=rate, K=1000)[0] for rate in (0.05, 0.1, 0.2)]
+    dips = [400 - rabbits[rabbits.argmax() :].min() for rabbits in runs]
+    assert runs[0].max() < runs[1].max() < runs[2].max()
+    assert dips[0] > 40 > dips[1] > 1 > dips[2]
+
+
+@pytest.mark.parametrize("start", [(300, 10), (1500, 100)])
+def test_at_a_node_the_rabbits_overshoot_at_most_once(start):
+    rabbits = follow(start, np.arange(1000), K=500)[0]
+    assert np.count_nonzero(np.diff(rabbits > 400)) <= 1
 
 
 def test_the_return_is_quickest_on_the_border():
@@ -126,8 +139,8 @@ def test_a_small_term_drains_the_conserved_quantity():
 
 
 def test_scaling_with_both_species_crowded():
-    rates = (RATES - sp.Matrix([0, e * y**2])).subs({x: c / d * u, y: a / b * v})
-    groups = {alpha: c / a, mu1: c / (d * K), mu2: a * e / (b * c)}
+    rates = (RATES - sp.Matrix([0, m * y**2])).subs({x: c / d * u, y: a / b * v})
+    groups = {alpha: c / a, mu1: c / (d * K), mu2: a * m / (b * c)}
     assert vanishes(sp.diag(d / c, b / a) * rates / a - BOTH.subs(groups))
 
 

@@ -34,6 +34,7 @@ def test_fixed_points_and_the_cycle_of_two():
     assert sp.expand(F.subs(x, p) - q) == 0
     multiplier = sp.expand(F.diff(x).subs(x, p) * F.diff(x).subs(x, q))
     assert multiplier == 4 + 2 * r - r**2
+    assert multiplier.subs(r, sp.Rational("3.2")) == sp.Rational("0.16")
     assert sp.expand(multiplier.subs(r, 1 + sp.sqrt(6))) == -1
 
 
@@ -123,6 +124,8 @@ def test_the_cull():
     assert none.mean() == pytest.approx(1, abs=0.01)
     assert worst.mean() == pytest.approx((3 + np.log(0.14)) / (3 * 0.14))
     assert 2.4 < worst.mean() < 2.5
+    h = np.linspace(0.64, 0.95, 32)
+    assert h[((3 + np.log(1 - h)) / (1 - h)).argmax()] == pytest.approx(0.86)
 
 
 def test_the_lynx_remember():

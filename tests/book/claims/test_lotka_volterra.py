@@ -132,6 +132,16 @@ def test_small_oscillations():
     assert vanishes(prey.diff(t).subs(t, 0) - (jacobian * sp.Matrix([u, v]))[0])
 
 
+def test_the_linearised_rabbits_of_the_live_figure():
+    """As multiples of the steady numbers, from any start that a click may choose."""
+    rate, death, u0, v0, time = sp.symbols("a c u_0 v_0 t", positive=True)
+    phase = sp.sqrt(rate * death) * time
+    u = 1 + (u0 - 1) * sp.cos(phase) - sp.sqrt(rate / death) * (v0 - 1) * sp.sin(phase)
+    assert vanishes(u.diff(time, 2) + rate * death * (u - 1))
+    assert vanishes(u.diff(time).subs(time, 0) - rate * (1 - v0))
+    assert u.subs({v0: 1, time: sp.pi / sp.sqrt(rate * death)}) == 2 - u0
+
+
 def test_larger_cycles_are_longer_and_lag_less():
     peaks = np.array([follow(WOOD, (n, 100), 1000)[1][:2] for n in (400.4, 420, 800, 1500, 3000)])
     periods = peaks[:, 1] - peaks[:, 0]

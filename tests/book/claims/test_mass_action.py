@@ -78,6 +78,7 @@ def test_the_equilibrium_and_the_rate_of_approach():
     assert sp.expand(rate - k1 * quadratic) == 0
     assert [sp.expand(quadratic.subs(C, end)) for end in (A0, B0)] == [-A0 * kappa, -B0 * kappa]
     assert sp.expand(quadratic.subs(C, ROOT)) == 0
+    assert sp.expand(rate.diff(C) + k1 * (A0 - C) + k1 * (B0 - C) + k1 * kappa) == 0
     assert sp.expand(rate.diff(C).subs(C, ROOT) + k1 * DELTA) == 0
     assert sp.expand(DELTA - (A0 - ROOT) - (B0 - ROOT) - kappa) == 0
 
@@ -209,6 +210,9 @@ def test_exercise_triangle():
     for sign in (1, -1):
         value = -3 * (f + b) / 2 + sign * sp.sqrt(3) / 2 * (f - b) * sp.I
         assert sp.expand((matrix - value * sp.eye(3)).det(method="berkowitz")) == 0
+        z = (-1 - sign * sp.sqrt(3) * sp.I) / 2
+        vector = sp.Matrix([1, z, z**2])
+        assert (matrix * vector - value * vector).expand().is_zero_matrix
 
 
 def test_exercise_brusselator():

@@ -109,6 +109,15 @@ def test_gauss_newton_steps_reach_the_fit_and_give_its_covariance():
     assert e @ e / 16 * np.linalg.inv(X.T @ X) == pytest.approx(covariance, rel=1e-3)
 
 
+def test_the_gradient_and_the_covariance_of_a_linear_fit():
+    X = sp.Matrix([[1, 0], [1, 2], [1, 5]])
+    e, delta = sp.Matrix(sp.symbols("e:3")), sp.Matrix(sp.symbols("delta:2"))
+    left = e - X * delta
+    assert ((left.T * left).jacobian(delta).T + 2 * X.T * left).expand().is_zero_matrix
+    M = (X.T * X).inv() * X.T
+    assert (X.T * X).inv() == M * M.T
+
+
 def test_the_census():
     years, millions = CENSUS["year"] - 1790, CENSUS["population"]
     old, new = (reference(logistic, years[:n], millions[:n], (0.03, 300, 4)) for n in (16, 22))

@@ -186,6 +186,20 @@ def test_default_tolerances_mislead():
     assert ours.values[:, -1] == pytest.approx(truth, rel=1e-6)
 
 
+def test_exercise_sketch():
+    barn = sp.Matrix([3 - x - x * y, y * (x - 1)])
+    assert sp.simplify(barn[0].subs(y, 3 / x - 1)) == 0
+    assert set(sp.solve(barn, [x, y])) == {(3, 0), (1, 2)}
+    J = barn.jacobian([x, y])
+    assert J.tolist() == [[-1 - y, -x], [y, x - 1]]
+    empty, shared = J.subs({x: 3, y: 0}), J.subs({x: 1, y: 2})
+    assert (empty.det(), shared.trace(), shared.det()) == (-2, -3, 2)
+    assert [kind(np.array(m, dtype=float)) for m in (empty, shared)] == ["saddle", "stable node"]
+    for start in [(0.1, 0.3), (3.5, 1), (0.1, 3.5)]:
+        midges, spiders = follow(lambda _, z: [3 - z[0] - z.prod(), z[1] * (z[0] - 1)], start, 15).y
+        assert np.ptp(np.unwrap(np.arctan2(spiders - 2, midges - 1))) < 2 * np.pi
+
+
 def test_exercise_signs_alone():
     for a, b, c, d in np.random.default_rng(2).lognormal(size=(50, 4)):
         assert kind([[-a, -b], [c, 0]]).startswith("stable")

@@ -58,6 +58,7 @@ def test_the_breeder_and_the_rover():
 
 def test_the_fixed_points_in_the_moving_frame():
     jacobian = sp.Matrix([x, -c * x - U * (1 - U)]).jacobian([U, x])
+    assert sp.expand(jacobian) == sp.Matrix([[0, 1], [2 * U - 1, -c]])
     assert (jacobian.trace(), jacobian.det()) == (-c, 1 - 2 * U)
     roots = {-c / 2 + sign * sp.sqrt(c**2 - 4) / 2 for sign in (1, -1)}
     assert {sp.expand((jacobian.subs(U, 0) - root * sp.eye(2)).det()) for root in roots} == {0}

@@ -103,6 +103,11 @@ def test_a_growing_tissue_doubles_its_peaks(rate, modes):
     assert round(5 * np.exp(650 * 0.004)) == 67
 
 
+def test_two_ripples_feed_a_third():
+    assert sp.expand_trig(sp.cos(a + b) + sp.cos(a - b)) == 2 * sp.cos(a) * sp.cos(b)
+    assert abs(1 + np.exp(2j * np.pi / 3)) == pytest.approx(1)
+
+
 def test_spots_stripes_and_a_ringed_tail():
     spots, stripes = patches(coat(0.9, 150)["u"]), patches(coat(1.45, 300, 0.1, 128)["u"])
     assert len(spots) > 35

@@ -67,6 +67,14 @@ def test_other_cascades_share_them(model, where):
     assert (cascade.delta, cascade.alpha) == pytest.approx((DELTA, ALPHA), abs=4e-5)
 
 
+def test_the_valley_holds_its_orbits():
+    fixed = 1 - 1 / 3.5
+    places = np.linspace(1 - fixed, fixed, 101)[1:-1]
+    for _ in range(2):
+        places = 3.5 * places * (1 - places)
+    assert 1 - fixed < places.min() < places.max() < fixed
+
+
 def test_the_centred_map():
     s = (r - 2) / 4
     old = sp.S.Half + s * x

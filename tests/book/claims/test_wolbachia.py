@@ -165,6 +165,10 @@ def test_the_migration_that_overturns_a_village(town, limit):
         assert (abs(end["p"] - town) < 1e-6) == (factor > 1)
 
 
+def test_a_single_release_as_large_as_seven_batches_fails():
+    assert follow([0.5, 7 * 0.03], 300).y[:, -1] == pytest.approx([0.5, 0], abs=1e-6)
+
+
 @pytest.mark.parametrize(("interval", "needed"), [(1, 7), (2, 9), (5, None)])
 def test_batches(interval, needed):
     state, shares = np.array([0.5, 0]), []
