@@ -1,28 +1,49 @@
 """What ``_config.yml`` and ``_toc.yml`` say about the pages and their solutions."""
 
+import itertools
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 
 
+class Part(NamedTuple):
+    caption: str
+    pages: list[str]
+    is_numbered: bool
+
+
 def shows_solutions(root: Path) -> bool:
     """Whether the exercises' solutions belong in the book and its notebooks."""
-    shown = _read(root / "_config.yml").get("solutions", True)
+    shown = configuration(root).get("solutions", True)
     if not isinstance(shown, bool):
         raise SystemExit(f"_config.yml: solutions must be true or false, not {shown!r}")
     return shown
 
 
+def configuration(root: Path) -> dict[str, Any]:
+    """The book's settings."""
+    return _read(root / "_config.yml")
+
+
+def parts(root: Path) -> list[Part]:
+    """The book's parts in reading order. The first holds only the front page."""
+    contents = _read(root / "_toc.yml")
+    listed = contents.get("parts") or [contents | contents.get("options", {})]
+    return [Part("", [contents["root"]], False)] + [
+        Part(p.get("caption", ""), [e["file"] for e in p["chapters"]], bool(p.get("numbered")))
+        for p in listed
+    ]
+
+
 def chapter_numbers(root: Path) -> dict[Path, int | None]:
     """Each page of ``chapters/`` in reading order, with its number if it has one."""
-    contents = _read(root / "_toc.yml")
-    pages: dict[str, int | None] = {contents["root"]: None}
-    count = 0
-    for part in contents.get("parts") or [contents | contents.get("options", {})]:
-        for entry in part["chapters"]:
-            count += bool(part.get("numbered"))
-            pages[entry["file"]] = count if part.get("numbered") else None
+    numbers = itertools.count(1)
+    pages = {
+        page: next(numbers) if part.is_numbered else None
+        for part in parts(root)
+        for page in part.pages
+    }
     return {root / f"{page}.md": n for page, n in pages.items() if page.startswith("chapters/")}
 
 

@@ -6,8 +6,9 @@ from html import escape
 from pathlib import Path
 from urllib.parse import urljoin, urlsplit
 
-import yaml
 from bs4 import BeautifulSoup, Tag
+
+from ..notebooks import settings
 
 # Code that only draws is left out, as are the controls that mean nothing on paper.
 _NOT_PRINTED = "script, details.hide, a.headerlink, .sd-summary-state-marker, a.viewcode-link"
@@ -42,19 +43,14 @@ class Page:
 
 def bind(root: Path) -> str:
     """The HTML of the whole book. It refers to the site's pictures and styles where they lie."""
-    config, toc = (
-        yaml.safe_load((root / f"_{n}.yml").read_text("utf-8")) for n in ("config", "toc")
-    )
-    parts = [("", [toc["root"]])] + [
-        (part["caption"], [entry["file"] for entry in part["chapters"]]) for part in toc["parts"]
-    ]
-    pages = {name: _read(root, name) for _, names in parts for name in names}
+    config, parts = settings.configuration(root), settings.parts(root)
+    pages = {name: _read(root, name) for part in parts for name in part.pages}
     by_url = {page.url: page for page in pages.values()}
     for page in pages.values():
         _prepare(page, by_url)
     contents = "".join(
         f'<p class="part">{escape(caption)}</p>' + "".join(_entries(pages[name]) for name in names)
-        for caption, names in parts
+        for caption, names, _ in parts
     )
     return _DOCUMENT.format(
         title=escape(config["title"]),

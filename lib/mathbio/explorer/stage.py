@@ -82,8 +82,13 @@ def guess_box(model: ODE, starts: list[Values], span: Range) -> dict[str, Range]
         values = np.hstack([model.solve(start, span).values for start in starts])
     except SolverError:
         return None
+    return round_box(model.variables, values)
+
+
+def round_box(variables: Sequence[str], values: np.ndarray) -> dict[str, Range]:
+    """A box with round sides that holds the origin and each variable's row of values."""
     box = {}
-    for name, row in zip(model.variables, values, strict=True):
+    for name, row in zip(variables, values, strict=True):
         low = row.min() if row.min() < -1e-6 * row.max() else 0
         high = max(row.max(), 0) if row.any() else 1
         ticks = MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(1.2 * low, 1.2 * high)

@@ -84,6 +84,12 @@ def check_known(name: object, known: Collection[str], role: str) -> None:
         raise ModelError(f"The model has no {role} {name!r}.{did_you_mean(name, known)} {listing}")
 
 
+def index_of(name: str, variables: Sequence[str]) -> int:
+    """Where a variable comes in the model's order."""
+    check_known(name, variables, "variable")
+    return variables.index(name)
+
+
 def _check_covers(variables: Sequence[str], given: Any, what: str, *, example: str) -> None:
     if not isinstance(given, Mapping):
         pattern = ", ".join(f'"{name}": {example}' for name in variables)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from .doors import SolutionDoors
-from .inputs import Array, check_known
+from .inputs import Array, index_of
 from .model import Model
 
 
@@ -26,8 +26,7 @@ class Solution(SolutionDoors):
     values: Array
 
     def __getitem__(self, variable: str) -> Array:
-        check_known(variable, self.model.variables, "variable")
-        return self.values[self.model.variables.index(variable)]
+        return self.values[index_of(variable, self.model.variables)]
 
     def __contains__(self, variable: object) -> bool:
         return variable in self.model.variables

@@ -6,13 +6,12 @@ import numpy as np
 
 from ...errors import ModelError
 from ...systems.doors import EnsembleDoors
-from ...systems.inputs import Array, check_known
+from ...systems.inputs import Array, index_of
 from ...systems.reactions import Reactions
 
 
 def place_of(model: Reactions, species: str) -> int:
-    check_known(species, model.species, "variable")
-    return model.species.index(species)
+    return index_of(species, model.species)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

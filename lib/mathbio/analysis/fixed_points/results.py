@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...systems.inputs import check_known
+from ...systems.inputs import index_of
 from ..display import assignments, count, html_table, number, text_table
 
 
@@ -16,8 +16,7 @@ def in_order(numbers: Iterable[float]) -> list[float]:
 
 def column(states: np.ndarray, variables: tuple[str, ...], name: str) -> np.ndarray:
     """The named variable's column of an array of states."""
-    check_known(name, variables, "variable")
-    return states[:, variables.index(name)]
+    return states[:, index_of(name, variables)]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

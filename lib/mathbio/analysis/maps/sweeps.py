@@ -9,7 +9,7 @@ import numpy as np
 
 from ...equations import TIME, compile_array
 from ...errors import ModelError
-from ...systems.inputs import Array, check_known, read_number, read_range, read_state
+from ...systems.inputs import Array, check_known, index_of, read_number, read_range, read_state
 from ...systems.maps import Map, read_count
 from .tangents import slopes
 
@@ -47,8 +47,7 @@ class Sweep:
     diverged: np.ndarray
 
     def __getitem__(self, variable: str) -> Array:
-        check_known(variable, self.model.variables, "variable")
-        return self.states[self.model.variables.index(variable)]
+        return self.states[index_of(variable, self.model.variables)]
 
     @cached_property
     def exponents(self) -> Array:

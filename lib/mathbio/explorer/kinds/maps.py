@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
 
 from ...errors import ModelError, SolverError
 from ...systems.inputs import read_range
@@ -61,9 +60,4 @@ def _guess_box(model: Map, starts: list[Values], steps: int) -> dict[str, Range]
     for start in starts:
         with suppress(SolverError):
             columns.append(model.iterate(start, steps).values.clip(-1e100, 1e100))
-    box = {}
-    for name, row in zip(model.variables, np.hstack(columns), strict=True):
-        low, high = min(row.min(), 0), max(row.max(), 0) if row.any() else 1
-        ticks = MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(1.2 * low, 1.2 * high)
-        box[name] = (float(f"{ticks[0]:.12g}"), float(f"{ticks[-1]:.12g}"))
-    return box
+    return stage.round_box(model.variables, np.hstack(columns))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...errors import ModelError
 from ..doors import SpatialSolutionDoors
-from ..inputs import Array, check_known, read_number
+from ..inputs import Array, index_of, read_number
 from .grid import Grid
 
 if TYPE_CHECKING:
@@ -36,8 +36,7 @@ class SpatialSolution(SpatialSolutionDoors):
     _grid: Grid
 
     def __getitem__(self, variable: str) -> Array:
-        check_known(variable, self.model.variables, "variable")
-        return self.values[self.model.variables.index(variable)]
+        return self.values[index_of(variable, self.model.variables)]
 
     def __contains__(self, variable: object) -> bool:
         return variable in self.model.variables
