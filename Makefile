@@ -12,7 +12,7 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 .PHONY: book test pdf lab lint bench clean
 
 book: .venv/installed
-	$(BIN)/jupyter-book build .
+	$(BIN)/python tools/build.py
 	@echo "Open $(CURDIR)/_build/html/index.html in a browser."
 
 test: book

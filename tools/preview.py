@@ -13,8 +13,10 @@ from playwright.sync_api import Page, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))  # this file is run as a script, from any folder
-# jsonschema would spend two seconds loading this optional grammar, which the build never uses.
-sys.modules["rfc3987_syntax"] = None  # type: ignore[assignment]
+
+from tools.build import hurry  # noqa: E402
+
+hurry()
 
 from tools.chromium import launch_chromium  # noqa: E402
 from tools.one_page import build_page  # noqa: E402

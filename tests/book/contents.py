@@ -12,12 +12,7 @@ PAGES = list(parse_toc_yaml(ROOT / "_toc.yml"))
 CHAPTERS = [
     page for page in PAGES if page.startswith("chapters/") and Path(page).name not in NOT_CHAPTERS
 ]
-# "jupyter-book build .", less the two seconds that jsonschema spends on an optional grammar.
-JUPYTER_BOOK = (
-    "import sys; sys.modules['rfc3987_syntax'] = None;"
-    "from jupyter_book.cli.main import main; main()"
-)
-BUILD = [sys.executable, "-c", JUPYTER_BOOK, "build", "."]
+BUILD = [sys.executable, str(ROOT / "tools" / "build.py")]
 
 
 def source_of(page):

@@ -203,3 +203,18 @@ def test_a_lecturer_adds_an_address_and_leaves_the_solutions_out(tmp_path, monke
     assert "Add them up" in page
     assert "mybinder.org/v2/gh/ann/book/main?urlpath=lab/tree/notebooks/sums.ipynb" in page
     assert "colab.research.google.com/github/ann/book/blob/notebooks/sums.ipynb" in page
+
+
+def test_an_exercise_can_be_cited_without_its_page_being_saved_in_the_environment(built):
+    exercise = ":::{exercise} Count the $n$ voles\n:label: voles\n\nHow many?\n:::"
+    pages = {
+        "first.md": notebook(f"{TARGET}\n\nA meadow in spring.\n\n{exercise}"),
+        "second.md": notebook("Try {ref}`voles`."),
+    }
+    log = built.build(pages)
+    assert built.is_built, log
+    assert b"A meadow" not in (built.folder / "_build/.doctrees/environment.pickle").read_bytes()
+    # This time the exercise is known only from the saved environment.
+    log = built.build({"second.md": notebook("Now try {ref}`voles`.")})
+    assert built.is_built, log
+    assert re.search(r'Now try <a [^>]*href="first.html#voles".*?Exercise', built.page("second"))

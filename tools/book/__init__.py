@@ -6,11 +6,23 @@ They add no directives or roles, so the chapters stay plain MyST that other tool
 from sphinx.application import Sphinx
 from sphinx.util.typing import ExtensionMetadata
 
-from . import api, citations, execution, figures, launch, solutions, strictness, typography
+from . import (
+    api,
+    citations,
+    execution,
+    exercises,
+    figures,
+    launch,
+    solutions,
+    strictness,
+    typography,
+)
+
+HOOKS = (api, citations, execution, exercises, figures, launch, solutions, strictness, typography)
 
 
 def setup(app: Sphinx) -> ExtensionMetadata:
     """Connect every hook."""
-    for hooks in (api, citations, execution, figures, launch, solutions, strictness, typography):
+    for hooks in HOOKS:
         hooks.connect(app)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
