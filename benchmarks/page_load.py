@@ -33,7 +33,8 @@ def load(browser: Browser, url: str) -> list[float]:
     """Milliseconds until the first figure is live, and until the first paint."""
     with browser.new_page() as page:
         page.add_init_script(WATCH)
-        page.goto(url)
+        page.wait_for_timeout(500)  # until the last tab has closed, and this one has opened
+        page.goto(url, wait_until="commit")
         page.wait_for_function("window.liveAt && performance.getEntriesByType('paint').length")
         return page.evaluate(READ)
 

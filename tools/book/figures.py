@@ -36,8 +36,8 @@ def load_bundle(app: Sphinx, page: str, template: str, context: dict[str, Any], 
     if "mb-explorer" in context.get("body", ""):
         # A relative address holds on a disk, and below a server's root.
         way = {"data-lab": context["pathto"](LAB)} if LAB in app.env.found_docs else {}
-        # Ahead of MathJax, which takes far longer to start.
-        app.add_js_file(BUNDLE, priority=400, loading_method="defer", **way)
+        # It starts the first figure while the rest of the page is still being read.
+        app.add_js_file(BUNDLE, priority=400, loading_method="async", **way)
 
 
 def check_outputs(app: Sphinx, doctree: nodes.document) -> None:

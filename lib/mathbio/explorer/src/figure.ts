@@ -45,8 +45,9 @@ export class Figure {
     this.system = createSystem(spec);
     this.palette = applyTheme(root);
     onThemeChange(() => {
+      const before = this.palette;
       this.palette = applyTheme(root);
-      this.redraw();
+      if (this.palette !== before) this.redraw();
     }, signal);
     root.addEventListener("pointerdown", () => this.hold(true), { signal });
     for (const type of ["pointerup", "pointercancel", "blur"]) {

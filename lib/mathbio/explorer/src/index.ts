@@ -13,27 +13,57 @@ import { widget } from "./widget";
 const labPage = document.currentScript?.dataset.lab;
 const tools = (figure: Figure) => (labPage ? entrance(figure, labPage) : []);
 
-function mountAll(): void {
-  const counts = new Map<string, number>();
-  for (const root of document.querySelectorAll<HTMLElement>(".mb-explorer[data-spec]")) {
-    try {
-      const spec: Spec = JSON.parse(root.dataset.spec ?? "");
-      if (root.classList.contains("mb-lab")) {
-        // The address can hold only one model, which is the first lab's.
-        if (!("mbReady" in root.dataset))
-          new Lab(root, spec, root === document.querySelector(".mb-lab"));
-        continue;
-      }
-      const count = (counts.get(spec.name) ?? 0) + 1;
-      counts.set(spec.name, count);
-      const linkName = count === 1 ? spec.name : `${spec.name}.${count}`;
-      if (!("mbReady" in root.dataset)) mount(root, spec, { linkName, tools });
-    } catch (error) {
-      reportError(error); // one broken figure must not stop the rest
+const FIGURE = ".mb-explorer[data-spec]";
+const counts = new Map<string, number>();
+const begun = new WeakSet<HTMLElement>();
+
+function begin(root: HTMLElement): void {
+  if (begun.has(root)) return;
+  begun.add(root);
+  try {
+    const spec: Spec = JSON.parse(root.dataset.spec ?? "");
+    if (root.classList.contains("mb-lab")) {
+      // The address can hold only one model, which is the first lab's.
+      if (!("mbReady" in root.dataset))
+        new Lab(root, spec, root === document.querySelector(".mb-lab"));
+      return;
     }
+    const count = (counts.get(spec.name) ?? 0) + 1;
+    counts.set(spec.name, count);
+    const linkName = count === 1 ? spec.name : `${spec.name}.${count}`;
+    if (!("mbReady" in root.dataset)) mount(root, spec, { linkName, tools });
+  } catch (error) {
+    reportError(error); // one broken figure must not stop the rest
   }
 }
 
+/** Whether the parser has gone past an element, and so will add nothing more to it. */
+const isParsed = (node: Node | null): boolean =>
+  node !== null && (node.nextSibling !== null || isParsed(node.parentNode));
+
+// The first figure does not wait for the rest of a long page, nor for the page's other scripts.
+const parsing = new MutationObserver(beginFirst);
+
+function beginFirst(): void {
+  const root = document.querySelector<HTMLElement>(FIGURE);
+  if (!root || !isParsed(root)) return;
+  parsing.disconnect();
+  begin(root);
+}
+
+function beginAll(): void {
+  parsing.disconnect();
+  for (const root of document.querySelectorAll<HTMLElement>(FIGURE)) begin(root);
+}
+
 Object.assign(window, { mathbio: { maths, mount, widget, labWidget } });
-if (document.readyState === "loading") document.addEventListener("DOMContentLoaded", mountAll);
-else mountAll();
+if (document.readyState === "complete") beginAll();
+else {
+  // The others follow once the first has been painted, and at the latest when the page has loaded.
+  const afterPaint = () => requestAnimationFrame(() => setTimeout(beginAll));
+  window.addEventListener("load", beginAll);
+  if (document.readyState === "loading") document.addEventListener("DOMContentLoaded", afterPaint);
+  else afterPaint();
+  parsing.observe(document, { childList: true, subtree: true });
+  beginFirst();
+}
