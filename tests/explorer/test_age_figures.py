@@ -40,7 +40,7 @@ CASES = {
 
 
 def stepped(**options):
-    usual = {"sliders": {"b": (-1, 200), "d": (-1, 1)}, "start": 1, "t": (0, 2.5)}
+    usual = {"sliders": {"b": (-1, 200), "mu": (-1, 1)}, "start": 1, "t": (0, 2.5)}
     return mb.explore(mb.models.step_fertility(), **usual | options)
 
 
@@ -130,7 +130,7 @@ def test_a_link_keeps_the_state(show):
 def test_failures_are_said_in_the_figure(show):
     live = show(stepped(t=(0, 10)))
     for name, value, reason in [
-        ("d", -0.5, "t = 0: the death rate is negative at some ages"),
+        ("mu", -0.5, "t = 0: the death rate is negative at some ages"),
         ("b", -1, "t = 0: the birth rate is negative at some ages"),
         ("b", 200, "the population grows too large to compute"),
     ]:

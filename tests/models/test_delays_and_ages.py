@@ -75,20 +75,20 @@ def test_breathing_boundary():
 
 def test_step_fertility_check_values():
     assert models.step_fertility().growth_rate == pytest.approx(0.740480, abs=5e-7)
-    b = models.step_fertility_replacement(d=0.2, A=3)
+    b = models.step_fertility_replacement(mu=0.2, A=3)
     assert b == pytest.approx(0.443274, abs=5e-7)
     assert models.step_fertility(b=b).growth_rate == pytest.approx(0, abs=1e-12)
 
 
 @pytest.mark.parametrize("b", [1e-6, 0.1, 1 / 3, 1, 200])
 def test_step_fertility_growth_rate(b):
-    exact = models.step_fertility_growth_rate(b=b, d=0.2, A=3)
+    exact = models.step_fertility_growth_rate(b=b, mu=0.2, A=3)
     assert models.step_fertility(b=b).growth_rate == pytest.approx(exact, rel=1e-10)
 
 
 def test_later_births_obey_a_delay_equation():
-    values = {"b": 1, "d": 0.2, "A": 3}
-    later = mb.DDE({"B": "(b - d)*B - b*exp(-d*A)*B(t - A)"}, values)
+    values = {"b": 1, "mu": 0.2, "A": 3}
+    later = mb.DDE({"B": "(b - mu)*B - b*exp(-mu*A)*B(t - A)"}, values)
     times = np.linspace(3, 15, 9)
     run = later.solve({"B": lambda t: models.step_fertility_births(t, **values)}, times)
     assert_allclose(models.step_fertility().solve(1, [0, *times]).births[1:], run["B"], rtol=1e-6)

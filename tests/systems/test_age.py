@@ -46,7 +46,7 @@ def test_breeding_in_one_brief_window():
 
 def test_order_of_convergence():
     times = np.linspace(0, 3, 7)
-    exact = mb.models.step_fertility_births(times, b=1, d=0.2, A=3)
+    exact = mb.models.step_fertility_births(times, b=1, mu=0.2, A=3)
     errors = [
         abs(STEP.solve(1, times, step=h).births / exact - 1).max() for h in (0.5, 0.25, 0.125)
     ]
@@ -149,7 +149,7 @@ def test_leslie_matrix_of_the_united_states():
 @pytest.mark.parametrize(
     ("attempt", "message"),
     [
-        (lambda: STEP.with_params(d=-1), "death rate must be finite and not negative"),
+        (lambda: STEP.with_params(mu=-1), "death rate must be finite and not negative"),
         (lambda: STEP.with_params(b=-1), "birth rate must be finite and not negative"),
         (lambda: mb.AgeModel(birth=1, death="t", max_age=1), "not on the time"),
         (lambda: mb.AgeModel(birth="b", death=1, max_age=1), "Unknown name 'b'"),

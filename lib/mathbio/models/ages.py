@@ -10,40 +10,40 @@ from ..systems.age import AgeModel
 from ..systems.inputs import Array
 
 
-def step_fertility(*, b: float = 1, d: float = 0.2, A: float = 3, max_age: float = 40) -> AgeModel:
-    """Everyone dies at the rate :math:`d`, and gives birth at the rate :math:`b` until age A."""
+def step_fertility(*, b: float = 1, mu: float = 0.2, A: float = 3, max_age: float = 40) -> AgeModel:
+    r"""Everyone dies at the rate :math:`\mu`, and gives birth at the rate :math:`b` until age A."""
     return AgeModel(
-        birth="b*step(A - a)", death="d", params={"b": b, "d": d, "A": A}, max_age=max_age
+        birth="b*step(A - a)", death="mu", params={"b": b, "mu": mu, "A": A}, max_age=max_age
     )
 
 
-def step_fertility_growth_rate(*, b: float, d: float, A: float) -> float:
+def step_fertility_growth_rate(*, b: float, mu: float, A: float) -> float:
     r"""The growth rate of :func:`step_fertility`: the root of
 
-    .. math:: b\,\frac{1 - e^{-(r + d)A}}{r + d} = 1.
+    .. math:: b\,\frac{1 - e^{-(r + \mu)A}}{r + \mu} = 1.
 
-    Multiplying through by :math:`r + d` would add a false root at :math:`r = -d`.
+    Multiplying through by :math:`r + \mu` would add a false root at :math:`r = -\mu`.
     """
     if not (b > 0 and A > 0):
         raise ModelError(f"b and A must be positive, not {b:g} and {A:g}.")
     lowest = -2 * abs(np.log(b * A)) - 1
     z = brentq(lambda z: b * A * exprel(-z) - 1, lowest, b * A + 1, xtol=1e-15)
-    return float(z / A - d)
+    return float(z / A - mu)
 
 
-def step_fertility_replacement(*, d: float, A: float) -> float:
-    """The birth rate at which :func:`step_fertility` holds steady, :math:`d/(1 - e^{-dA})`."""
+def step_fertility_replacement(*, mu: float, A: float) -> float:
+    r"""The birth rate that holds :func:`step_fertility` steady, :math:`\mu/(1 - e^{-\mu A})`."""
     if not A > 0:
         raise ModelError(f"A must be positive, not {A:g}.")
-    return float(1 / (A * exprel(-d * A)))
+    return float(1 / (A * exprel(-mu * A)))
 
 
-def step_fertility_births(t: ArrayLike, *, b: float, d: float, A: float) -> Array:
+def step_fertility_births(t: ArrayLike, *, b: float, mu: float, A: float) -> Array:
     r"""The births in :func:`step_fertility` from :math:`n(a, 0) = 1`, up to the time :math:`A`.
 
-    .. math:: n(0, t) = (bA - 1)\,e^{(b - d)t} + e^{-dt}
+    .. math:: n(0, t) = (bA - 1)\,e^{(b - \mu)t} + e^{-\mu t}
     """
     times = np.asarray(t, dtype=float)
     if not ((times >= 0) & (times <= A)).all():
         raise ModelError(f"This formula for the births holds only from t = 0 to A = {A:g}.")
-    return np.asarray((b * A - 1) * np.exp((b - d) * times) + np.exp(-d * times))
+    return np.asarray((b * A - 1) * np.exp((b - mu) * times) + np.exp(-mu * times))
