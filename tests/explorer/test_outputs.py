@@ -92,3 +92,11 @@ def test_labels_stay_text(show):
     assert live.run_python()["model"].labels["N"] == HOSTILE
     assert live.page.locator("img").count() == 0
     assert live.page.evaluate("window.ran") is None
+
+
+def test_two_time_series_say_their_last_values_as_one_list(show):
+    decay = mb.ODE({"x": "-k*x", "y": "k*x"}, params={"k": 1})
+    views = [mb.views.TimeSeries(), mb.views.TimeSeries("x", formulas={"both, added": "x + y"})]
+    start = {"x": 1, "y": 0}
+    live = show(mb.explore(decay, sliders={"k": (0, 2)}, start=start, t=(0, 1), views=views))
+    assert live.status() == f"at t = 1, x = {1 / np.e:.4f}, y = {1 - 1 / np.e:.4f}, both, added = 1"

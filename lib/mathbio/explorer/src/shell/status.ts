@@ -21,6 +21,17 @@ function rewrite(old: Node, wanted: Node): void {
   } else (old as Element).replaceChildren(...want);
 }
 
+/** Each phrase once. Those that list values "at t = 10, " become one list. */
+function merged(phrases: string[]): string[] {
+  const lists = new Map<string, Set<string>>();
+  for (const phrase of phrases) {
+    const opening = phrase.match(/^at t = \S+, (?=.+ = )/)?.[0] ?? phrase;
+    const values = phrase.slice(opening.length).split(/(?<= = \S+), /);
+    lists.set(opening, new Set([...(lists.get(opening) ?? []), ...values]));
+  }
+  return [...lists].map(([opening, values]) => opening + [...values].join(", "));
+}
+
 export function status(figure: Figure, views: Pick<View, "status">[]): Part {
   const readouts = figure.spec.readouts.map(([label, text]) => ({
     label,
@@ -34,7 +45,7 @@ export function status(figure: Figure, views: Pick<View, "status">[]): Part {
       if (line.ariaBusy !== `${!figure.settled}`) line.ariaBusy = `${!figure.settled}`;
       const phrases = [
         ...readouts.map(({ label, formula }) => `${label} = ${show(formula(state)(0, []))}`),
-        ...new Set(views.flatMap((view) => view.status(state))),
+        ...merged(views.flatMap((view) => view.status(state))),
       ];
       if (line.textContent === phrases.join("; ")) return;
       // Each phrase is an element, so that a line breaks between phrases rather than inside one.

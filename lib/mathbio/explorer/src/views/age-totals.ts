@@ -55,7 +55,8 @@ export function ageTotals(figure: Figure, options: Options): View {
       frame.draw({ range: system.span }, yAxis(state), (pen) => {
         for (const name of quantities) {
           const [t, values] = curves(state.params)[name];
-          pen.line(t, values, STYLES[name]);
+          // Dashes tell curves apart, so one that is alone has no need of them.
+          pen.line(t, values, quantities.length > 1 ? STYLES[name] : { ...STYLES[name], dash: [] });
           if (quantities.length > 1) frame.legend.add(WORDS[name], STYLES[name]);
         }
       });
