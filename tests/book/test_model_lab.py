@@ -25,7 +25,7 @@ def test_a_figure_opens_in_the_lab_as_the_reader_left_it(browser, site, site_url
         lab = LabPage(page)
         lab.shows("N' = r*N*(1 - N/K)")
         assert lab.points() == [["0", "unstable", "0.5"], ["60", "stable", "−0.5"]]
-        assert lab.sliders() == {"r": [0.1, 1.5], "K": [20, 140]}
+        assert lab.sliders() == {"r": [0.1, 1.5], "K": [50, 140]}
         assert (seen.errors, seen.outside_requests) == ([], [])
 
 

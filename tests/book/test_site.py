@@ -25,6 +25,23 @@ def test_the_books_address_leads_to_a_live_figure(browser, site_url):
         expect(page.locator(".mb-explorer canvas.mb-picture").first).to_be_in_viewport()
 
 
+def test_the_first_figure_does_not_wait_for_the_end_of_its_page(browser, site, site_url):
+    html = (site / "chapters" / "scaling.html").read_text(encoding="utf-8")
+    stalled = html.replace("</article>", '<script src="slow.js"></script></article>')
+    with browser.new_page() as page:
+        held = []
+        page.route("**/scaling.html", lambda r: r.fulfill(body=stalled, content_type="text/html"))
+        page.route("**/slow.js", lambda route: held.append(route))
+        page.goto(f"{site_url}/chapters/scaling.html", wait_until="commit")
+        page.wait_for_selector(".mb-explorer[data-mb-ready]")
+        assert page.evaluate("document.readyState") == "loading"
+        while not held:
+            page.wait_for_timeout(20)
+        held[0].fulfill(body="")
+        page.wait_for_load_state()
+        assert page.locator("[data-mb-ready]").count() == page.locator(".mb-explorer").count() > 1
+
+
 def test_without_javascript_a_live_figure_shows_its_still(browser, site):
     with browser.new_page(java_script_enabled=False) as page:
         page.goto((site / "chapters" / "index.html").as_uri())
