@@ -1,6 +1,7 @@
 """Time how soon each chapter's first figure is live, from a local server with nothing cached.
 
-The peer is the same page's first paint. Build the book first.
+Each page is loaded three times, and its middle time is kept. The peer is the same load's first
+paint. Build the book first.
 """
 
 import statistics
@@ -48,12 +49,16 @@ def main() -> None:
     home = f"http://127.0.0.1:{server.server_port}/chapters"
     with sync_playwright() as playwright, launch_chromium(playwright) as browser:
         load(browser, f"{home}/{pages[0].name}")  # the browser itself is slow the first time
-        times = {page.stem: load(browser, f"{home}/{page.name}") for page in pages}
+        times = {
+            page.stem: sorted(load(browser, f"{home}/{page.name}") for _ in range(3))[1]
+            for page in pages
+        }
     live = statistics.median(live for live, _ in times.values())
     ratio = statistics.median(live / paint for live, paint in times.values())
     late = [f"{name} ({live:.0f})" for name, (live, _) in times.items() if live > 1000]
     print(f"Over {len(pages)} pages the first figure is live after a median of {live:.0f} ms,")
-    print(f"{ratio:.1f} times the first paint. Over the target of 1,000 ms: {', '.join(late)}")
+    print(f"{ratio:.1f} times the first paint. The slowest takes {max(times.values())[0]:.0f} ms.")
+    print(f"Over the target of 1,000 ms: {', '.join(late) or 'none'}")
 
 
 if __name__ == "__main__":
