@@ -120,6 +120,13 @@ def test_the_constants_by_renormalisation():
     np.testing.assert_allclose(-ALPHA * constants.g(constants.g(x / ALPHA)), constants.g(x))
 
 
+def test_the_universal_function_forgives_rounding_at_its_ends():
+    g = mb.feigenbaum().g
+    assert g(np.nextafter([1, -1], [2, -2])) == pytest.approx(-1 / ALPHA)
+    with pytest.raises(mb.ModelError, match="from -1 to 1"):
+        g(1.001)
+
+
 @pytest.mark.parametrize(
     ("model", "param", "span", "start", "first"),
     [

@@ -92,3 +92,10 @@ def test_later_births_obey_a_delay_equation():
     times = np.linspace(3, 15, 9)
     run = later.solve({"B": lambda t: models.step_fertility_births(t, **values)}, times)
     assert_allclose(models.step_fertility().solve(1, [0, *times]).births[1:], run["B"], rtol=1e-6)
+
+
+def test_the_formula_for_births_forgives_rounding_at_its_last_time():
+    values = {"b": 2, "mu": 0, "A": 0.3}
+    assert models.step_fertility_births(3 * 0.1, **values) == pytest.approx(1 - 0.4 * math.exp(0.6))
+    with pytest.raises(mb.ModelError, match="holds only"):
+        models.step_fertility_births(0.301, **values)

@@ -44,6 +44,6 @@ def step_fertility_births(t: ArrayLike, *, b: float, mu: float, A: float) -> Arr
     .. math:: n(0, t) = (bA - 1)\,e^{(b - \mu)t} + e^{-\mu t}
     """
     times = np.asarray(t, dtype=float)
-    if not ((times >= 0) & (times <= A)).all():
+    if not ((times >= 0) & (times <= A * (1 + 1e-12))).all():
         raise ModelError(f"This formula for the births holds only from t = 0 to A = {A:g}.")
     return np.asarray((b * A - 1) * np.exp((b - mu) * times) + np.exp(-mu * times))

@@ -35,7 +35,8 @@ class Feigenbaum:
 
     def g(self, x: ArrayLike) -> Array:
         r"""The universal function, for :math:`-1 \le x \le 1`."""
-        if (np.abs(x) > 1).any():
+        # g(0) can round to just above 1, and g(g(0)) must still have a value.
+        if (np.abs(x) > 1 + 1e-9).any():
             raise ModelError("The universal function is computed only for x from -1 to 1.")
         return self._series(np.abs(x) ** self.order)
 
